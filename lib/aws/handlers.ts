@@ -23,7 +23,7 @@ export function ingestHandler(instance: Instance): (event: HttpEvent) => Promise
   const { settings, telemetry } = instance;
   const api = {
     ...connect(instance),
-    wholePayload: keptPayloads(Math.ceil(instance.cacheBytes * PAYLOADS_SHARE)),
+    withWholePayload: keptPayloads(Math.ceil(instance.cacheBytes * PAYLOADS_SHARE)),
   };
   return async (event) => {
     const request = requestOf(event, settings, api.pipeline.clock.now());

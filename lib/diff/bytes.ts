@@ -1,6 +1,5 @@
 // The edits that turn one payload's bytes into the next one's. A general delta library indexes all of its input,
 // which takes longer than compressing it. Consul's lists keep their order, so here only what differs is looked at.
-import { createHash } from 'node:crypto';
 
 /** Edits in the order of the bytes. What lies after the last one is kept. */
 export interface Edits {
@@ -78,7 +77,12 @@ function firstSharedItem(old: Buffer, next: Buffer, opening: string): [number, n
  * Applies one set of edits after another, and copies the bytes once. Edits only move forward, so the result is
  * never longer than `base` and the inserted bytes together. Counts that are too high give wrong bytes, and no error.
  */
-export function applyEdits(base: Buffer, steps: Edits[]): Buffer {
+export function applyEdits(
+  base: Buffer,
+  steps: Edits[],
+  allocate: (length: number) => Buffer = Buffer.alloc,
+): Buffer {
+  if (steps.length === 0) return base;
   let pieces = [base];
   for (const { counts, inserted } of steps) {
     const [from, insertions] = [pieces.reverse(), [inserted]];
@@ -91,7 +95,10 @@ export function applyEdits(base: Buffer, steps: Edits[]): Buffer {
     }
     pieces = pieces.concat(from.reverse());
   }
-  return steps.length === 0 ? base : Buffer.concat(pieces);
+  const result = allocate(pieces.reduce((sum, { length }) => sum + length, 0));
+  let written = 0;
+  for (const piece of pieces) written += piece.copy(result, written);
+  return result;
 }
 
 /** Moves so many bytes off the top of a stack of pieces. */
@@ -103,9 +110,4 @@ function move(length: number, stack: Buffer[], to: Buffer[]): void {
     to.push(piece.length > left ? piece.subarray(0, left) : piece);
     left -= piece.length;
   }
-}
-
-/** SHA-256, in hex. */
-export function hashOf(bytes: Buffer | string): string {
-  return createHash('sha256').update(bytes).digest('hex');
 }

@@ -24,20 +24,20 @@ async function postPayload(call: WatchCall): Promise<Response> {
   const uploadId = request.headers.get(UPLOAD_HEADER);
   const posted =
     uploadId === undefined ? request.body() : await takeUpload(call.uploads, uploadId, longDeadline(context));
-  const { body, hash, headers } = call.wholePayload(context.watch, request.headers, posted);
-  const standsFor = body.length === 0 ? request.headers.get(FINGERPRINT_HEADER) : undefined;
 
-  const { fingerprint, ...result } = await ingest(
-    context,
-    { body, hash, standsFor, isUpload: uploadId !== undefined },
-    arrival,
-    answerBy,
-  );
-  logDone(call, 'Payload taken', { ...result.outcome, bytes: posted.length });
-  return outcomeResponse(result, {
-    ...headers,
-    ...(fingerprint && { [FINGERPRINT_HEADER]: fingerprint }),
-    ...(ignoresOutputs(context) && { [IGNORES_HEADER]: 'Output' }),
+  return call.withWholePayload(context, request.headers, posted, async ({ bytes: body, hash }) => {
+    const standsFor = body.length === 0 ? request.headers.get(FINGERPRINT_HEADER) : undefined;
+    const { fingerprint, ...result } = await ingest(
+      context,
+      { body, hash, standsFor, isUpload: uploadId !== undefined },
+      arrival,
+      answerBy,
+    );
+    logDone(call, 'Payload taken', { ...result.outcome, bytes: posted.length });
+    return outcomeResponse(result, {
+      ...(fingerprint && { [FINGERPRINT_HEADER]: fingerprint }),
+      ...(ignoresOutputs(context) && { [IGNORES_HEADER]: 'Output' }),
+    });
   });
 }
 

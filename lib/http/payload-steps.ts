@@ -10,7 +10,7 @@ import type { Edits } from '../diff/bytes';
  */
 export const PAYLOAD_HEADER = 'x-consul-changes-payload';
 
-/** Says that the body is steps, and gives the SHA-256 of the payload that they lead to, in hex. */
+/** Says that the body is steps, and gives the hash of the payload that they lead to, as `hashed` makes it. */
 export const STEPS_HEADER = 'x-consul-changes-steps';
 
 /** An ingest that knows no steps must refuse them as a payload, so they start with something that is not JSON. */

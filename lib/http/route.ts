@@ -7,7 +7,7 @@ import type { WatchId } from '../watch-types/names';
 import type { AcceptedToken, Role } from './authenticate';
 import type { Sender } from './callers';
 import type { Request, Response } from './exchange';
-import type { WholePayload } from './kept-payloads';
+import type { WithWholePayload } from './kept-payloads';
 
 /** Where one watch's payloads wait, when they are too large for a request. */
 export interface Uploads {
@@ -27,7 +27,7 @@ export interface Api {
 
 /** What an instance of the ingest has besides. */
 export interface Serving extends Api {
-  wholePayload: WholePayload;
+  withWholePayload: WithWholePayload;
 }
 
 export interface Call extends Serving {

@@ -1,6 +1,6 @@
 // PagerDuty's Events API v2. An alert triggers and resolves, and any other message is a change event.
 
-import { hashOf } from '../diff/bytes';
+import { hashOf } from '../diff/hash';
 import type { Message } from '../message/message';
 import { type Clock, SECOND } from '../pipeline/clock';
 import { PipelineError } from '../pipeline/telemetry';

@@ -18,8 +18,11 @@ import type { StepHistory } from './step-history';
 const INGEST_IDLE_TIME = 75 * SECOND;
 /** About a minute of pauses. */
 const DEFAULT_RETRIES = 7;
-/** On a large state this takes about half the time of the default level, for a few percent more bytes. */
-const GZIP = { level: 2 };
+/**
+ * On a large state this level takes about half the time of the default, for a few percent more bytes. Each chunk is a
+ * trip to another thread, so they are large.
+ */
+const GZIP = { level: 2, chunkSize: 256 * 1024 };
 
 export interface Delivery {
   payload: Buffer;

@@ -1,5 +1,6 @@
 // The sender's side of http/payload-steps.ts: the steps that led to its newest payload, and which of them to send.
-import { type Edits, editsBetween, hashOf } from '../diff/bytes';
+import { type Edits, editsBetween } from '../diff/bytes';
+import { hashed } from '../diff/hash';
 import { fitOneRequest, PAYLOAD_HEADER, packSteps, STEPS_HEADER, sizeOf } from '../http/payload-steps';
 
 /** A smaller payload compresses to a few KB, which is not worth the risk of a second request. */
@@ -26,21 +27,19 @@ export type StepHistory = ReturnType<typeof stepHistory>;
 
 /** `sender` must be unique to this process. */
 export function stepHistory(sender: string, minBytes = MIN_PAYLOAD_BYTES) {
-  let payload: Buffer = Buffer.alloc(0);
+  let payload = hashed(Buffer.alloc(0));
   let number = 0;
-  let hash: string | undefined;
   /** Oldest first. The last one leads to `payload`. */
   let steps: Edits[] = [];
   /** The last payload that an instance said it has kept. A released ingest never says so. */
   let acknowledged = 0;
 
   const nameHeader = (): Record<string, string> =>
-    payload.length < minBytes ? {} : { [PAYLOAD_HEADER]: `${sender}.${number}` };
+    payload.bytes.length < minBytes ? {} : { [PAYLOAD_HEADER]: `${sender}.${number}` };
   const reachBackTo = (earlier: number) =>
     earlier > 0 && earlier <= number && number - earlier <= steps.length;
 
   function stepsFrom(earlier: number): StepsRequest {
-    hash ??= hashOf(payload);
     let first = steps.length - (number - earlier);
     const needed = sizeOf(steps.slice(first));
     let room = Math.max(ALONG_BYTES, needed * ALONG_FACTOR) - needed;
@@ -49,7 +48,7 @@ export function stepHistory(sender: string, minBytes = MIN_PAYLOAD_BYTES) {
       if (room < 0) break;
     }
     return {
-      headers: { ...nameHeader(), [STEPS_HEADER]: hash },
+      headers: { ...nameHeader(), [STEPS_HEADER]: payload.hash },
       body: packSteps(steps.slice(first)),
     };
   }
@@ -57,11 +56,12 @@ export function stepHistory(sender: string, minBytes = MIN_PAYLOAD_BYTES) {
   return {
     /** Makes this the newest payload. Takes plain UTF-8. */
     add(next: Buffer): void {
-      if (next.equals(payload)) return;
-      steps = Math.min(payload.length, next.length) < minBytes ? [] : [...steps, editsBetween(payload, next)];
+      const { bytes } = payload;
+      if (next.equals(bytes)) return;
+      steps = Math.min(bytes.length, next.length) < minBytes ? [] : [...steps, editsBetween(bytes, next)];
       const maxBytes = Math.max(next.length * MAX_SHARE, ALONG_BYTES);
       while (!fitOneRequest(steps) || sizeOf(steps) > maxBytes) steps.shift();
-      [payload, hash] = [next, undefined];
+      payload = hashed(next, payload);
       number++;
     },
 
@@ -82,7 +82,7 @@ export function stepHistory(sender: string, minBytes = MIN_PAYLOAD_BYTES) {
       for (let tried = 0; tried < MAX_TRIES && reachBackTo(from); tried++) {
         const kept = yield stepsFrom(from);
         if (reachBackTo(Number(kept))) from = Math.min(from, Number(kept));
-        else if (kept === undefined || payload.length < MIN_BYTES_TO_TRY_ELSEWHERE) return;
+        else if (kept === undefined || payload.bytes.length < MIN_BYTES_TO_TRY_ELSEWHERE) return;
       }
     },
   };

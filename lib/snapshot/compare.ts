@@ -67,12 +67,8 @@ function compareEntity(
   old: StoredEntity | undefined,
   entity: StoredEntity,
 ): { changes: Change[]; stored: StoredEntity } {
-  const { name, path } = entity;
-  const toChanges = (diffs: Diff[]) => {
-    const facts = type.factsOfChange?.(old, entity) ?? entity.facts;
-    return diffs.map((operation) => ({ name, facts, diff: operation }));
-  };
-  if (!old) return { changes: toChanges([['+', path, entity.value]]), stored: entity };
+  const { path } = entity;
+  if (!old) return { changes: asChanges(type, old, entity, [['+', path, entity.value]]), stored: entity };
   if (storedFormOf.get(entity) === old) return { changes: [], stored: old };
   const respelled = textOnlyChanges(type, old, entity);
   if (!old.unannounced && equal(old.value, entity.value)) return { changes: respelled, stored: entity };
@@ -80,7 +76,7 @@ function compareEntity(
   const meaningOf = type.absentIsZero ? withoutZeros : undefined;
   const all = diff(old.value, entity.value, path, { content: type.content, isOptionalMap, meaningOf });
   const { diffs, unannounced } = withoutSenderFields(type, all, old.unannounced);
-  const changes = toChanges(diffs).concat(respelled);
+  const changes = asChanges(type, old, entity, diffs).concat(respelled);
   // What is no change is not stored either, so that the snapshot stays exactly what the messages add up to.
   const value = applyToValue(old.value, diffs, path.length);
   if (equal(unannounced, entity.unannounced) && equal(value, entity.value))
@@ -88,6 +84,16 @@ function compareEntity(
   const stored = { ...entity, value, unannounced };
   storedFormOf.set(entity, stored);
   return { changes, stored };
+}
+
+function asChanges(
+  type: WatchType,
+  old: StoredEntity | undefined,
+  entity: StoredEntity,
+  diffs: Diff[],
+): Change[] {
+  const facts = type.factsOfChange?.(old, entity) ?? entity.facts;
+  return diffs.map((operation) => ({ name: entity.name, facts, diff: operation }));
 }
 
 /** An entity's facts as they are shown. A stored one can also have those of its last change, such as `previous_status`. */

@@ -1,6 +1,6 @@
 // Readers for the fields of Consul's objects, shared by the watch types.
 import { isUtf8 } from 'node:buffer';
-import { hashOf } from '../diff/bytes';
+import { hashOf } from '../diff/hash';
 import { canonical, isObject, type Json, type JsonObject, setMember } from '../diff/json';
 import { BadPayload, MAX_ITEM_VALUES, tooManyValues } from './bad-payload';
 import type { Entity, Facts } from './watch-type';

@@ -8,7 +8,7 @@ import { expectEqual } from './measure';
 
 /** A function instance that takes bytes. Turning each into a Lambda event would take longer than the ingest does. */
 export function directAccess(instance, watch) {
-  const api = { ...connect(instance.made), wholePayload: keptPayloads(1) };
+  const api = { ...connect(instance.made), withWholePayload: keptPayloads(1) };
   const { clock, storage } = api.pipeline;
   const head = async () => (await storage.heads(clock.now() + 5000))[0]?.head;
 

@@ -1,7 +1,8 @@
 // `watch` sends only what changed, and the ingest rebuilds the payload.
 import { gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { editsBetween, hashOf } from '../../lib/diff/bytes';
+import { editsBetween } from '../../lib/diff/bytes';
+import { hashOf } from '../../lib/diff/hash';
 import { FINGERPRINT_HEADER } from '../../lib/http/api';
 import { PAYLOAD_HEADER, packSteps, STEPS_HEADER } from '../../lib/http/payload-steps';
 import { posterFor } from '../../lib/sender/post';
@@ -163,6 +164,56 @@ test("a token's secret is cut out of the steps too", async () => {
   const sent = gunzipSync(site.requests[1].body).toString();
   expect([sent.includes('added'), sent.includes('secret')]).toEqual([true, false]);
   expect(formsAt(site)).toEqual(['whole', 'steps']);
+});
+
+describe('a payload is written over an earlier one', () => {
+  test('of any other length', async () => {
+    const { site, send } = await started();
+    const texts = ['value 7', 'a', 'b', 'c'.repeat(15_000), 'd', 'e'.repeat(3000), 'f'];
+    for (const text of texts.slice(1)) await send(withValue(text));
+    expect(new Set(formsAt(site))).toEqual(new Set(['steps']));
+    expect(await published(site)).toEqual(
+      texts.slice(1).map((text, i) => changed(KEYS[7].Key, texts[i], text)),
+    );
+  });
+
+  test('but not over the last that was read, when a repeat has come since', async () => {
+    const { site, send } = await started();
+    await send(withValue('a'));
+    await site.instance().post('prod/key', withValue('b'));
+    for (const text of 'bc') await send(withValue(text));
+    expect(formsAt(site)).toEqual(['steps', 'steps', 'steps']);
+    expect((await published(site)).at(-1)).toEqual(changed(KEYS[7].Key, 'b', 'c'));
+  });
+
+  test('but not over one whose request is still under way', async () => {
+    const { site, send } = await started();
+    let resume: () => void;
+    let slow: Promise<{ statusCode: number }>;
+    const isWaiting = new Promise<void>((waits) => {
+      const holdFirstCall = (next) => async (args) => {
+        if (!resume)
+          await new Promise<void>((resolve) => {
+            resume = resolve;
+            waits();
+          });
+        return next(args);
+      };
+      site.clients.dynamodb.middlewareStack.add(holdFirstCall, { step: 'initialize' });
+    });
+    site.intercept = async (_request, pass) => {
+      if (slow) return undefined;
+      slow = pass();
+      await isWaiting;
+      return { statusCode: 504 };
+    };
+    await expect(send(withValue('a'))).rejects.toThrow('504');
+    site.skip(1000);
+    await send(withValue('b'));
+    resume();
+    expect(await slow).toMatchObject({ statusCode: 200 });
+    expect(await published(site)).toEqual([changed(KEYS[7].Key, 'value 7', 'b')]);
+  });
 });
 
 describe('damaged steps', () => {

@@ -1,5 +1,5 @@
 // The next messages behind a cursor, ready to send.
-import { hashOf } from '../../diff/bytes';
+import { hashOf } from '../../diff/hash';
 import { toMessage } from '../../message/envelope';
 import type { Message } from '../../message/message';
 import { serialise } from '../../message/wire';

@@ -1,5 +1,5 @@
 // The path of a payload: decode, read, compare, commit, deliver.
-import { hashOf } from '../../diff/bytes';
+import { hashOf } from '../../diff/hash';
 import { policyFor } from '../../snapshot/options/policy';
 import { decodeBytes } from '../../snapshot/reading/decode';
 import { heardFrom, type Sighting } from '../blindness';
@@ -21,7 +21,7 @@ export interface Arrived extends Arrival, Sighting {
 
 interface Posted {
   body: Buffer;
-  /** Its SHA-256, where the caller has had to work that out already. */
+  /** A hash of it, where the caller has had to work one out already. */
   hash?: string;
   /** In a heartbeat, the fingerprint of the payload that the empty body stands for. */
   standsFor?: string;

@@ -1,6 +1,6 @@
 // Most requests repeat the newest payload: several agents send each state, and `watch` sends heartbeats.
 // A repeat is recognised by its fingerprint, and is answered from the head alone.
-import { hashOf } from '../../diff/bytes';
+import { hashOf } from '../../diff/hash';
 import type { View } from '../../snapshot/options/view';
 import type { Digest } from '../../watch-types/watch-type';
 import { tryRevise, type WatchContext } from '../context';

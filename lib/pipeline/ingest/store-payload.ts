@@ -3,12 +3,11 @@ import { compare, patchBetween } from '../../snapshot/compare';
 import { incrementStep } from '../../snapshot/increments';
 import type { Policy } from '../../snapshot/options/policy';
 import type { EntityReader } from '../../snapshot/options/view';
-import { type Reading, readEntities, readIncrements } from '../../snapshot/reading/payload';
+import { readEntities, readIncrements } from '../../snapshot/reading/payload';
 import type { Payload } from '../../snapshot/reading/walk';
 import { type Delta, EMPTY, type Entities, isEmptyDelta } from '../../snapshot/snapshot';
 import { watchName } from '../../watch-types/names';
 import type { IncrementType, SnapshotType } from '../../watch-types/watch-type';
-import { sleep } from '../clock';
 import { tryRevise, type WatchContext } from '../context';
 import type { Arrival, Head, Written } from '../head';
 import { decide } from '../holds/decide';
@@ -21,9 +20,6 @@ import { currentSnapshot, keepWarm } from '../store/load-snapshot';
 import { comparable, narrowed, type ReadThrough, revisionFrom, uncorrected, widened } from './options-change';
 import { staleOutcome } from './repeat';
 import { seal } from './seal';
-
-/** A larger payload takes so long to read that the calls under way could time out meanwhile. */
-const MAX_READ_AHEAD_BYTES = 4 * 1024 * 1024;
 
 interface Attempt {
   context: WatchContext;
@@ -40,12 +36,12 @@ interface Attempt {
 /** For a payload that is the whole state. */
 export async function storeState(attempt: Attempt, type: SnapshotType): Promise<Written | undefined> {
   const { context, head, reader, policy, rules, arrival } = attempt;
-  const [stored, guide] = await Promise.all([readState(context, head, reader), guideFor(attempt, type)]);
-  if (!head.live) return storeFirstState(attempt, type, stored, guide);
+  const stored = await readState(context, head, reader);
+  if (!head.live) return storeFirstState(attempt, type, stored);
 
   const standing = standingOf(arrival, stored.order);
   const before = narrowed(reader, stored, policy.view);
-  const { entities, readThrough } = read(attempt, type, stored, before, guide);
+  const { entities, readThrough } = read(attempt, type, stored, before);
 
   const payload = comparable(before, entities, readThrough);
   const { delta, ...known } = decide(rules, before, payload, arrival);
@@ -73,41 +69,24 @@ export async function storeState(attempt: Attempt, type: SnapshotType): Promise<
 }
 
 /** A first snapshot is never held. */
-async function storeFirstState(attempt: Attempt, type: SnapshotType, empty: WatchState, guide?: Reading) {
+async function storeFirstState(attempt: Attempt, type: SnapshotType, empty: WatchState) {
   const { context, head, policy, rules, arrival } = attempt;
   const views = [policy.view];
-  const payload = read(attempt, type, empty, { ...empty, views }, guide).entities;
+  const payload = read(attempt, type, empty, { ...empty, views }).entities;
   const { delta, entities } = compare(type, empty.published, payload);
   const state = { ...empty, views, published: entities, order: placed(rules, empty.order, arrival) };
   if (policy.view.sealTo) await seal(context, empty, state);
   return writeState(context, head, empty, { state, delta: asFirst(policy, { ...delta, views }, entities) });
 }
 
-/**
- * The last payload that was read makes reading this one quick. A cold instance has none, and has to wait for the
- * snapshot anyway. So it reads this payload meanwhile, which is then its own guide.
- */
-async function guideFor({ context, head, reader, policy, payload }: Attempt, type: SnapshotType) {
-  const warm = context.cache.warm.get(watchName(context.watch));
-  if (warm || !head.live || payload.bytes.length > MAX_READ_AHEAD_BYTES) return warm?.value.reading;
-  // Reading keeps the process busy, so the calls for the snapshot get a moment to leave first.
-  await sleep(context.clock, 1);
-  try {
-    return readEntities(payload, type, reader.digest, [policy.view]);
-  } catch {
-    // The snapshot may call for other views. If the payload is bad under those too, `read` says so.
-    return undefined;
-  }
-}
-
-/** Reads the payload with a guide, and keeps it as the guide for the next. */
+/** The last payload that was read is the guide that makes reading this one quick. This one is kept for the next. */
 function read(
   { context, head, reader, payload }: Attempt,
   type: SnapshotType,
   stored: WatchState,
   { views, published }: WatchState,
-  guide?: Reading,
 ) {
+  const guide = context.cache.warm.get(watchName(context.watch))?.value.reading;
   const reading = readEntities(payload, type, reader.digest, views, guide);
   keepWarm(
     context,

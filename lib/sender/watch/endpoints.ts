@@ -2,7 +2,7 @@
 
 import type { Scope } from '../../consul/agent';
 import { namedPath } from '../../consul/client';
-import { hashOf } from '../../diff/bytes';
+import { hashOf } from '../../diff/hash';
 import { pairsOf, type Query } from '../../http/request';
 import { type ConsulQuery, type QueryOf, sourceOf, withoutOverlap } from './queries';
 

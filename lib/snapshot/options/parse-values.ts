@@ -31,27 +31,27 @@ export function contentParser(
   const formatOf = formatFinder(parsing);
   const isIgnored = ignoredPathTest(parsing.ignoreFields, content);
   const keepsSpelling = !parsing.ignoreFields.includes(content);
+  const parsedAs = (entity: Entity, parsed: Json, original: Json) => ({
+    ...entity,
+    value: { ...entity.value, [content]: parsed },
+    original,
+  });
 
   return (given) => {
     const original = given.value[content];
     const entity = parsing.parseValues ? { ...given, facts: { ...given.facts, invalid: null } } : given;
     if (!original) return entity;
-    const parsedAs = (parsed: Json) => ({
-      ...entity,
-      value: { ...entity.value, [content]: parsed },
-      original,
-    });
     const format = formatOf(entity.name);
     if (!format) {
       const parsed = parsing.parseJson && typeof original === 'string' && parseJsonObject(original);
-      return parsed ? parsedAs(parsed) : entity;
+      return parsed ? parsedAs(entity, parsed, original) : entity;
     }
 
     const file = parseFile(original, format);
     if ('line' in file) return { ...entity, facts: { ...entity.facts, invalid: `line ${file.line}` } };
     const { addedByAliases = 0 } = file;
     return {
-      ...parsedAs(file.value),
+      ...parsedAs(entity, file.value, original),
       ...(keepsSpelling && {
         spelling: { format, digest: digest([entity.path, spellingOf(file, isIgnored)]) },
       }),

@@ -88,7 +88,6 @@ function explaining(
 }
 
 function refuseOtherType(item: Json, watchType: WatchTypeName, isInList: boolean): void {
-  const isMisplaced = (name: WatchTypeName) => isInList && WATCH_TYPES[name].maxObjectValues !== undefined;
   const other = isObject(item) && otherTypeOf(item, watchType);
   if (other === 'nodes' && isObject(item) && 'ServiceID' in item) {
     throw new BadPayload(
@@ -97,13 +96,18 @@ function refuseOtherType(item: Json, watchType: WatchTypeName, isInList: boolean
         'Send that of /v1/health/service, as watch type service or health',
     );
   }
-  if (other && !isMisplaced(other)) {
+  if (other && !(isInList && isOneObject(other))) {
     throw new BadPayload(
       'wrong_watch_type',
       `The payload looks like one of watch type ${other}, not ${watchType}`,
     );
   }
-  if (isMisplaced(watchType)) throw new BadPayload('invalid_payload', `A ${watchType} payload is an object`);
+  if (isInList && isOneObject(watchType))
+    throw new BadPayload('invalid_payload', `A ${watchType} payload is an object`);
+}
+
+function isOneObject(name: WatchTypeName): boolean {
+  return WATCH_TYPES[name].maxObjectValues !== undefined;
 }
 
 export function quoted(name: Json): string {
