@@ -1,5 +1,5 @@
 // 100 watches post at once to `serve`, each as fast as it is answered, a fixed number of times.
-// With LOAD_ROOT, it is the `serve` of the built checkout there, so that two releases get the same work.
+// With RELEASE_ROOT, it is the `serve` of the built checkout there, so that two releases get the same work.
 import { execFileSync } from 'node:child_process';
 import { setTimeout } from 'node:timers/promises';
 import { startServe } from '../support/serve';
@@ -21,7 +21,7 @@ export async function postTo(server, watch, body) {
 }
 
 export async function load() {
-  const server = await startServe({ options: SILENT, root: process.env.LOAD_ROOT });
+  const server = await startServe({ options: SILENT, root: process.env.RELEASE_ROOT });
   const states = Array.from({ length: WATCHES }, () => generatedState('key', KEYS));
   for (const [i, state] of states.entries()) await postTo(server, `w${i}/key`, state.current());
   for (let round = 0; round < WARM_UP; round++)

@@ -115,3 +115,22 @@ export function generatedState(type, size, valueBytes?) {
     changeOutput: () => rewrite(0),
   };
 }
+
+/** Keys of which each change makes one longer, so that all the bytes after it move. */
+export function growingKeys(size) {
+  let bytes = generatedState('key', size).current();
+  const buffers = [0, 1].map(() => Buffer.alloc(bytes.length + 10_000, ' '));
+  let calls = 0;
+
+  function change() {
+    const key = bytes.indexOf(`setting-${padded((++calls * 7919) % size)}`);
+    const at = bytes.indexOf('"Flags":', key) + '"Flags":'.length;
+    const next = buffers[calls % 2].subarray(0, bytes.length + 1);
+    bytes.copy(next, 0, 0, at);
+    next.write('1', at);
+    bytes.copy(next, at + 1, at);
+    bytes = next;
+    return bytes;
+  }
+  return { current: () => bytes, change };
+}

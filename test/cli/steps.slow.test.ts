@@ -208,7 +208,7 @@ describe('a payload is written over an earlier one', () => {
       return { statusCode: 504 };
     };
     await expect(send(withValue('a'))).rejects.toThrow('504');
-    site.skip(1000);
+    site.skip(1);
     await send(withValue('b'));
     resume();
     expect(await slow).toMatchObject({ statusCode: 200 });
