@@ -63,9 +63,13 @@ function socketPool(clock: Clock) {
   for (const agent of Object.values(agents)) agent.on('free', (socket) => idleSince.set(socket, clock.now()));
 
   function closeIdleSince(time: number): void {
-    for (const { freeSockets } of Object.values(agents))
-      for (const sockets of Object.values(freeSockets))
-        for (const socket of sockets ?? []) if ((idleSince.get(socket) ?? 0) <= time) socket.destroy();
+    for (const sockets of Object.values(agents).flatMap((agent) => Object.values(agent.freeSockets))) {
+      // The one that has been idle longest is first.
+      for (const socket of sockets ?? []) {
+        if ((idleSince.get(socket) ?? 0) > time) break;
+        socket.destroy();
+      }
+    }
   }
 
   /** Runs one HTTP request, on a connection that is new or was used a moment ago. */

@@ -6,7 +6,6 @@ import type { HttpResult } from '../aws/http-result';
 import { FUNCTION_URL, type UrlEvent } from '../aws/ingress';
 import type { ErrorBody } from '../http/api';
 import { errorFields, type Telemetry } from '../pipeline/telemetry';
-import { textOf } from '../snapshot/reading/scan';
 import { type Listening, listen } from './listen';
 import { underWay } from './under-way';
 
@@ -121,7 +120,7 @@ function eventOf(request: IncomingMessage, body: Buffer, timeEpoch: number) {
       stage: '$default',
       timeEpoch,
     },
-    ...(body.length > 0 && { body: isText ? textOf(body, 0, body.length) : body.toString('base64') }),
+    ...(body.length > 0 && { body: body.toString(isText ? 'utf8' : 'base64') }),
     isBase64Encoded: body.length > 0 && !isText,
   };
 }
