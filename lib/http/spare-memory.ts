@@ -26,10 +26,10 @@ export function spareMemory(maxBytes: number) {
       return bytes;
     },
 
-    /** Leaves `bytes` empty. Code that still read them would fail, where another payload's bytes could hide a change. */
+    /** Nobody may read `bytes` after this: they will be another payload's, and comparing with them could hide a change. */
     giveBack(watch: string, bytes: Buffer): void {
       const memory = taken.get(bytes);
-      if (memory && taken.delete(bytes)) spares.set(watch, structuredClone(memory, { transfer: [memory] }));
+      if (memory && taken.delete(bytes)) spares.set(watch, memory);
     },
   };
 }

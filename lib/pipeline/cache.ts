@@ -8,6 +8,7 @@ export interface Warm {
   sequence: number;
   commitId: string;
   snapshot: Snapshot;
+  /** Its bytes are safe only while it is here: see http/kept-payloads.ts. */
   reading?: Reading;
 }
 

@@ -209,10 +209,13 @@ describe('a payload is written over an earlier one', () => {
     };
     await expect(send(withValue('a'))).rejects.toThrow('504');
     site.skip(1);
-    await send(withValue('b'));
+    for (const text of ['b', 'much longer']) await send(withValue(text));
     resume();
     expect(await slow).toMatchObject({ statusCode: 200 });
-    expect(await published(site)).toEqual([changed(KEYS[7].Key, 'value 7', 'b')]);
+    expect(await published(site)).toEqual([
+      changed(KEYS[7].Key, 'value 7', 'b'),
+      changed(KEYS[7].Key, 'b', 'much longer'),
+    ]);
   });
 });
 
