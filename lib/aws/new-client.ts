@@ -74,12 +74,14 @@ function socketPool(clock: Clock) {
 
   /** Runs one HTTP request, on a connection that is new or was used a moment ago. */
   async function guard<T>(request: () => Promise<T>): Promise<T> {
-    closeIdleSince(clock.now() - MAX_IDLE_TIME);
+    const start = clock.now();
+    closeIdleSince(start - MAX_IDLE_TIME);
     try {
       return await request();
     } catch (error) {
       // Connections die together. Without this, each retry would only find the next dead one.
-      closeIdleSince(Infinity);
+      // One that has answered since the start is kept: on a busy server, connecting anew makes more calls time out.
+      closeIdleSince(start);
       throw error;
     }
   }

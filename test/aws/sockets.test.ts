@@ -88,3 +88,24 @@ describe.each(Object.keys(DEATHS))('when every pooled connection %s', (death) =>
     expect(path.deadWrites).toBe(1);
   });
 });
+
+test('a call that is given up leaves open the connections that have answered meanwhile', async () => {
+  let [connections, now] = [0, 0];
+  const server = createHttpServer((_request, response) => now > 0 && response.end('{}'));
+  const service = await listen(server.on('connection', () => connections++));
+  closers.push(service.close);
+  const credentials = { accessKeyId: 'local', secretAccessKey: 'local' };
+  const config = { region: 'us-east-1', credentials, endpoint: service.url };
+  const client = newClient('dynamodb', DynamoDBClient, config, { now: () => now });
+  const call = (options?) => client.send(new ListTablesCommand({ Limit: 1 }), options);
+
+  const deadline = new AbortController();
+  const slow = call({ abortSignal: deadline.signal });
+  await once(server, 'request');
+  now++;
+  await call();
+  deadline.abort();
+  await expect(slow).rejects.toThrow('aborted');
+  await call();
+  expect(connections).toBe(2);
+});

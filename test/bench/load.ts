@@ -9,7 +9,7 @@ import { generatedState } from './states';
 const WATCHES = 100;
 const KEYS = 1000;
 /** A server is slow until its code is compiled, so the first changes of each watch are not timed. */
-const [WARM_UP, CHANGES] = [3, 10];
+const [WARM_UP, CHANGES] = [10, 20];
 const DRAIN_SECONDS = 60;
 
 const residentMegabytes = (pid) => Number(execFileSync('ps', ['-o', 'rss=', '-p', `${pid}`])) / 1000;
@@ -63,6 +63,7 @@ export async function load() {
       '99th percentile ms': percentile(times, 0.99),
       'memory MB, first half': Math.max(...memory.slice(0, memory.length / 2)),
       'second half': Math.max(...memory.slice(memory.length / 2)),
+      warnings: server.stderr().split(' warn ').length - 1,
       lost,
     },
   ]);
