@@ -76,11 +76,16 @@ function candidateAfter(rules: HoldRules, order: Order, arrival: Arrival): Candi
 }
 
 /** Keeps the indexes that the watch had within the time of a lag. A busy watch keeps one for each second. */
-function earlierIndexes({ index, earlier = [] }: Order, arrival: Arrival): Order['earlier'] {
-  const recent = earlier.filter(([until]) => until > arrival.arrivedAt - LAG);
-  if (index === null || !isLower(index, arrival.index)) return recent;
-  const [lastUntil = 0, lastIndex = index] = recent.at(-1) ?? [];
-  const until = Math.max(lastUntil, arrival.arrivedAt);
-  const isSameSecond = Math.floor(until / SECOND) === Math.floor(lastUntil / SECOND);
-  return isSameSecond ? recent.with(-1, [until, lastIndex]) : [...recent, [until, index]];
+function earlierIndexes(
+  { index, earlier = [] }: Order,
+  { index: next, arrivedAt }: Arrival,
+): Order['earlier'] {
+  const recent = earlier.filter(([until]) => until > arrivedAt - LAG);
+  if (index === null || !isLower(index, next)) return recent;
+  // A retry counts from when Consul gave it out. The lower indexes that the watch has had since then are forgotten.
+  const before = recent.filter(([until]) => until <= arrivedAt);
+  const [, had = index] = recent[before.length] ?? [];
+  const [lastUntil = 0, lastIndex = had] = before.at(-1) ?? [];
+  const isSameSecond = Math.floor(arrivedAt / SECOND) === Math.floor(lastUntil / SECOND);
+  return isSameSecond ? before.with(-1, [arrivedAt, lastIndex]) : [...before, [arrivedAt, had]];
 }

@@ -94,6 +94,18 @@ describe('a lower index that arrives later', () => {
     expect(await app.after(61)).toEqual([changed('a', '1', '2'), changed('a', '2', '1')]);
   });
 
+  test.each([
+    ['long before it', 2, 30],
+    ['just before it', 6, 8],
+  ])('is not taken for lag behind a retry from %s', async (_name, secondsToRepeat, age) => {
+    const app = await later(keys({ a: '1' }));
+    await app.send(keys({ a: '1' }), 101);
+    await app.send(keys({ a: '2' }), 120, age);
+    app.skip(secondsToRepeat);
+    await app.send(keys({ a: '1' }), 101);
+    expect(await app.after(61)).toEqual([changed('a', '1', '2'), changed('a', '2', '1')]);
+  });
+
   test('with nothing changed makes a retry from before it stale, once it is taken', async () => {
     const app = await later(keys({ a: '1' }));
     await app.send(keys({ a: '1' }), 90);
