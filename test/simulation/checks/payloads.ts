@@ -15,19 +15,16 @@ export function checkPayloads(world, watch, commits) {
   // A deletion forgets the payloads before it, 2xx or not.
   const deletedAt = watch.deletions.at(-1)?.time ?? 0;
   const taken = watch.requests.filter((request) => isTaken(request) && request.arrivedAt > deletedAt);
-  // So does a discard, until a payload comes that nothing can have overtaken.
-  const discardedAt = (watch.discards.at(-1)?.arrivedAt ?? -Infinity) + LATEST_LANDING;
-  const isSentAgain = taken.some(({ orderedAt }) => orderedAt > discardedAt);
   const state = stateAt(watch, commits);
   if (watch.type === 'event') checkEvents(taken, state);
-  else if (isSentAgain) checkFinalState(world, watch, state, taken);
+  else if (taken.length > 0) checkFinalState(world, watch, state, taken);
 }
 
 /**
  * The final state is that of a payload which no 2xx has superseded. Mostly that leaves only Consul's last state:
  * there are others where an agent that never retries got a 503 for it, or where a restore looks like lag.
  */
-function checkFinalState(world, { requests, consul }, state, taken) {
+function checkFinalState(world, { requests, consul, discards }, state, taken) {
   const lagging = possiblyLagging(world, requests);
   // A payload that looks like lag also replaces the state of a lower index that is still held.
   const hold = world.scenario.options.holdSeconds * SECOND + 2 * world.scenario.skew;
@@ -36,9 +33,12 @@ function checkFinalState(world, { requests, consul }, state, taken) {
   const supersedes = (later, earlier) =>
     later.orderedAt > earlier.orderedAt &&
     (later.version.index >= earlier.version.index || !mayNotCount(later));
-  const possible = requests
-    .filter((request) => !taken.some((other) => supersedes(other, request)))
-    .map(({ version }) => version);
+  const standing = requests.filter((request) => !taken.some((other) => supersedes(other, request)));
+  // A discard drops changes of the payloads before it, so one that comes after it has to supersede them.
+  const discardedAt = (discards.at(-1)?.arrivedAt ?? -Infinity) + LATEST_LANDING;
+  if (standing.some(({ orderedAt }) => orderedAt <= discardedAt))
+    return world.count('final state: left open by a discard');
+  const possible = standing.map(({ version }) => version);
   must(
     possible.some((version) => isDeepStrictEqual(version.state, state)),
     'the messages rebuild the final state',
