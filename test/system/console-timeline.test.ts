@@ -1,5 +1,15 @@
 import { compilePattern } from '../../lib/local/event-pattern';
-import { button, clipboardOf, eventually, link, manyKeys, namesIn, served, textsOf } from './console-driver';
+import {
+  button,
+  clipboardOf,
+  eventually,
+  giveToken,
+  link,
+  manyKeys,
+  namesIn,
+  served,
+  textsOf,
+} from './console-driver';
 
 const { server, post, postKeys, visit } = served({ watches: { files: { parseValues: { yaml: 'data$' } } } });
 
@@ -46,6 +56,22 @@ describe('a timeline', () => {
     expect(await page.getByLabel('Operation').inputValue()).toBe('');
     await link(page, 'Show all').click();
     await eventually(() => namesIn(page), all);
+  });
+
+  test('follows a search that comes before the page is first drawn', async () => {
+    const { page } = await visit('#watch=shop/key', { signIn: false });
+    await page.evaluate(() => {
+      // No frame is drawn, as on a busy machine.
+      window.requestAnimationFrame = () => 0;
+      const observer = new MutationObserver(() => {
+        if (!document.querySelector('form.search')) return;
+        observer.disconnect();
+        location.hash += '&search=web/';
+      });
+      observer.observe(document.body, { childList: true, subtree: true });
+    });
+    await giveToken(page, server.adminToken);
+    await eventually(() => namesIn(page), ['web/new', 'web/old', 'web/old']);
   });
 
   test("shows and takes times in the reader's zone", async () => {

@@ -1,4 +1,4 @@
-import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { go } from '../hooks/use-view';
 import { hrefOf, type PageView } from '../logic/page-view';
 import { Name } from './users-text';
@@ -11,7 +11,7 @@ export function Search({ view }: { view: PageView }) {
   const search = (typed: string) => go({ ...(isListing && view), search: typed.trim() });
 
   const field = useRef<HTMLInputElement>(null);
-  useEffect(() => {
+  useLayoutEffect(() => {
     function focusOnSlash(event: KeyboardEvent): void {
       const isTyping = document.activeElement?.matches('input:not([type=checkbox]), select');
       if (event.key !== '/' || event.ctrlKey || event.metaKey || isTyping) return;

@@ -1,6 +1,6 @@
 // Signing in: where the token is kept, and what every page then has.
 import { createContext } from 'preact';
-import { useContext, useEffect, useState } from 'preact/hooks';
+import { useContext, useLayoutEffect, useState } from 'preact/hooks';
 import type { WatchesBody } from '../../http/api';
 import type { ApiClient } from '../logic/api-client';
 import { hrefOf, viewOf } from '../logic/page-view';
@@ -32,7 +32,7 @@ export function useToken() {
   const [token, setToken] = useState(() => tokenFromLink() ?? STORAGES.map(storedIn).find(Boolean));
   const [refusal, setRefusal] = useState<string>();
 
-  useEffect(() => {
+  useLayoutEffect(() => {
     // A link that is pasted into a tab with the console in it does not load the page again.
     function follow(): void {
       const linked = tokenFromLink();
