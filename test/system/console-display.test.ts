@@ -13,6 +13,7 @@ describe("users' text", () => {
     await eventually(() => textsOf(page, 'h1'), [markup]);
     await button(page, 'JSON').first().click();
     await page.locator('.present dl').waitFor();
+    await page.locator('.message .text').first().waitFor();
     expect(await textsOf(page, '.message .text')).toContain(markup);
     expect(await page.locator('.planted, body script').count()).toBe(0);
     expect(urls.filter((url) => new URL(url).pathname === '/planted')).toEqual([]);
@@ -157,8 +158,8 @@ describe('for everyone', () => {
     await page.locator('.message').first().waitFor();
     await tabTo('keys/key');
     await page.keyboard.press('Enter');
-    await page.locator('.message').waitFor();
     await eventually(() => textsOf(page, 'h1:focus'), ['keys/key']);
+    await page.locator('.message').waitFor();
     for (const name of ['Entities', 'Operation', 'From', 'To', 'Apply', 'Pause', 'JSON']) await tabTo(name);
     await page.keyboard.press('Space');
     await tabTo('Copy: EventBridge pattern');

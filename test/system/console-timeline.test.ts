@@ -58,6 +58,23 @@ describe('a timeline', () => {
     await eventually(() => namesIn(page), all);
   });
 
+  test('does not take the focus from a search that is typed while it loads', async () => {
+    const { page } = await visit('#watch=shop/key', { signIn: false });
+    const field = page.getByLabel('Search');
+    await page.route(
+      '**/v1/watches*',
+      async (route) => {
+        await field.fill('web/');
+        await route.continue();
+      },
+      { times: 1 },
+    );
+    await giveToken(page, server.adminToken);
+    await eventually(() => page.title(), 'shop/key · consul-changes');
+    await page.keyboard.press('Enter');
+    await eventually(() => namesIn(page), ['web/new', 'web/old', 'web/old']);
+  });
+
   test('follows a search that comes before the page is first drawn', async () => {
     const { page } = await visit('#watch=shop/key', { signIn: false });
     await page.evaluate(() => {

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import { hrefOf } from '../logic/page-view';
+import { hrefOf, viewOf } from '../logic/page-view';
 
 interface HeadingProps {
   /** Also goes into the browser's history, so it must not contain an entity's name. */
@@ -11,12 +11,18 @@ interface HeadingProps {
   children?: ComponentChildren;
 }
 
+/** The search box is there before the first page has loaded. */
+function isTypingSearch(): boolean {
+  const field = document.querySelector<HTMLInputElement>('.search input:focus');
+  return field !== null && field.value.trim() !== (viewOf(location.hash).search ?? '');
+}
+
 /** Takes the focus when its page opens, as a page load would. */
 export function Heading({ title, shown = title, trail, children }: HeadingProps) {
   const heading = useRef<HTMLHeadingElement>(null);
   useEffect(() => {
     document.title = `${title} · consul-changes`;
-    heading.current?.focus({ preventScroll: true });
+    if (!isTypingSearch()) heading.current?.focus({ preventScroll: true });
     scrollTo(0, 0);
   }, [title]);
 
